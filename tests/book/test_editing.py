@@ -196,7 +196,7 @@ def test_the_page_follows_the_contents_with_no_refresh(fork):
         assert page == "own.html" and article("own").find(id=label)
 
 
-def test_in_jupyterlab_links_lead_to_figures_and_run_all_spoils_nothing(browser, lab, migrated):
+def test_in_jupyterlab_links_lead_to_figures_and_run_all_spoils_nothing(lab, migrated):
     own = nbformat.read(migrated / "book" / "own.ipynb", as_version=4)
     own.cells.insert(1, new_markdown_cell("Far below.\n\n" * 60))
     folder = lab.root / "fork"
@@ -205,9 +205,7 @@ def test_in_jupyterlab_links_lead_to_figures_and_run_all_spoils_nothing(browser,
     link = refresh.Book(migrated).linked("[](#explore-slope)", "first", for_lab=True)
     write_notebook(folder / "first.ipynb", new_markdown_cell(link))
 
-    page = browser.new_page()
-    page.set_default_timeout(PATIENCE)
-    lab.open(page, "fork/first.ipynb")
+    page = lab.open("fork/first.ipynb", kernel=False)
     page.locator("a[href*='/files/']", has_text="Explorer 2.1").click()
     expect(page.get_by_alt_text("A line.", exact=True)).to_be_in_viewport(timeout=PATIENCE)
     figure = page.locator(".jp-RenderedImage img").first
@@ -226,20 +224,15 @@ def test_in_jupyterlab_links_lead_to_figures_and_run_all_spoils_nothing(browser,
         fold.locator("summary").click()
         assert [answer.is_visible() for answer in answers] == [True, True]
 
-    page.wait_for_function(
-        "jupyterapp.shell.currentWidget.sessionContext.kernelDisplayStatus == 'idle'"
-    )
-    lab.run_all(page)
+    lab.run_all()
     expect(page.locator(".gdx-live")).to_contain_text("Explorer 2.1", timeout=PATIENCE)
     solution_is_folded()
-    page.evaluate("() => jupyterapp.shell.currentWidget.context.save()")
+    lab.save()
     # As in Binder after a commit: a notebook that this JupyterLab has not signed.
     shutil.copy(folder / "own.ipynb", folder / "pushed.ipynb")
     replace(folder / "pushed.ipynb", "For our", "For all our")  # and a typo fixed on the web
-    page.evaluate("() => jupyterapp.serviceManager.sessions.shutdownAll()")
-    lab.open(page, "fork/pushed.ipynb")
+    lab.open("fork/pushed.ipynb")
     solution_is_folded()
-    lab.close(page)
 
     assert "vnd.jupyter.widget-view" in (folder / "pushed.ipynb").read_text("utf-8")
     saved = nbval(folder / "pushed.ipynb")

@@ -13,14 +13,6 @@ from book._ext.numbering import Book
 BOOK = Path(__file__).parents[2] / "book"
 NOTEBOOKS = sorted(path.stem for path in BOOK.glob("*.ipynb"))
 
-# Starting JupyterLab and a kernel costs more than reading a notebook, so one window reads all.
-OPEN = """async path => {
-    const previous = jupyterapp.shell.currentWidget;
-    await previous.sessionContext?.shutdown();
-    const kernelPreference = {shouldStart: false, canStart: false};
-    await jupyterapp.commands.execute('docmanager:open', {path, kernelPreference});
-    previous.dispose();
-}"""
 RENDERED = "n => document.querySelectorAll('.jp-MarkdownCell .myst:has(*)').length >= n"
 # How jupyterlab-myst shows an unknown directive, role or label.
 UNKNOWN = ".myst :is(.text-yellow-600, .text-red-500, summary:has(.text-red-600))"
@@ -69,28 +61,16 @@ def lapses_of_style(page, notebook, number):
 
 
 @pytest.fixture(scope="module")
-def window(browser, lab):
-    page = browser.new_page()
-    page.set_default_timeout(120_000)
-    blank = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell()])
-    blank.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
-    nbformat.write(blank, lab.root / "blank.ipynb")
-    lab.open(page, "blank.ipynb")
-    yield page
-    lab.close(page)
-
-
-@pytest.fixture(scope="module")
-def read(window, lab):
+def read(lab):
     """Open a notebook, once, and return its faults and its lapses of style."""
-    page, numbers = window, Book(BOOK.parent).chapters
+    numbers = Book(BOOK.parent).chapters
 
     @cache
     def read(name):
         notebook = nbformat.read(lab.root / "book" / f"{name}.ipynb", as_version=4)
-        page.evaluate(OPEN, f"book/{name}.ipynb")
+        page = lab.open(f"book/{name}.ipynb", kernel=False)
         prose = [c for c in notebook.cells if c.cell_type == "markdown" and c.source.strip()]
-        page.wait_for_function(RENDERED, arg=len(prose))
+        page.wait_for_function(RENDERED, arg=len(prose), polling=100)
         number = rf"{numbers[name]}\.\d" if numbers.get(name) else ""
         return faults_of(page, notebook), lapses_of_style(page, notebook, number)
 

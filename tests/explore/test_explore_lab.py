@@ -29,7 +29,7 @@ def write_notebook(path, *cells):
 
 
 @pytest.fixture(scope="module")
-def running(browser, lab):
+def running(lab):
     """After Run All: the page, a chapter's explorers, and one more that has only a choice."""
     # The prose is dear to render, and test_pages_in_jupyterlab.py reads it.
     cells = code_cells(lab.root / "book" / "02-smoothness.ipynb")
@@ -40,13 +40,11 @@ def running(browser, lab):
         f"**{WORDS})"
     )
     write_notebook(lab.root / "c.ipynb", *cells, nbformat.v4.new_code_cell(choice))
-    page = browser.new_page()
-    lab.open(page, "c.ipynb")
-    lab.run_all(page)
+    page = lab.open("c.ipynb")
+    lab.run_all()
     expect(page.locator(".gdx-live")).to_have_count(count + 1, timeout=PATIENCE)
     *boxes, last = page.locator(".gdx-live").all()
-    yield page, boxes, last
-    lab.close(page)
+    return page, boxes, last
 
 
 def test_a_chapter_runs_and_its_sliders_move_without_flicker(running):
@@ -68,17 +66,16 @@ def test_a_screen_reader_is_told_which_option_is_chosen(running):
     expect(box.get_by_role("button", pressed=True)).to_have_text("ramp")
 
 
-def test_the_manuals_example_stored_and_live(browser, lab):
+def test_the_manuals_example_stored_and_live(lab):
     explorer = from_the_manual()
     cell = nbformat.v4.new_code_cell(manual_source())
     cell.outputs = [nbformat.v4.new_output("display_data", explorer._repr_mimebundle_())]
     write_notebook(lab.root / "e.ipynb", cell)
-    page = browser.new_page(viewport={"width": 1280, "height": 1000})
-    lab.open(page, "e.ipynb")  # Nobody has signed it, so it is untrusted.
+    page = lab.open("e.ipynb")  # Nobody has signed it, so it is untrusted.
     expect(page.get_by_alt_text(explorer.alt)).not_to_have_js_property("naturalWidth", 0)
     expect(page.locator(".jp-OutputArea")).to_contain_text(explorer.caption)
 
-    lab.run_all(page)
+    lab.run_all()
     box = page.locator(".gdx-live")
     box.get_by_role("button", name="2/(L+μ)").click(timeout=PATIENCE)
     expect(box).to_contain_text("2/(L+μ) = 1.82")
@@ -103,11 +100,8 @@ def test_the_manuals_example_stored_and_live(browser, lab):
     page.wait_for_function("document.fullscreenElement?.matches('.gdx-live')")
     expect(page.get_by_alt_text(explorer.alt)).to_be_hidden()
 
-    page.evaluate("() => jupyterapp.shell.currentWidget.context.save()")
-    lab.close(page)
-    page = browser.new_page()
-    lab.open(page, "e.ipynb")  # Trusted now, but its widgets went with the old kernel.
+    lab.save()
+    lab.open("e.ipynb")  # Trusted now, but its widgets went with the old kernel.
     error = page.get_by_text("Error displaying widget")
     error.wait_for(state="attached", timeout=PATIENCE)
     assert error.is_hidden() and page.get_by_alt_text(explorer.alt).is_visible()
-    lab.close(page)

@@ -63,7 +63,7 @@ def visit(browser, address):
 
 
 @pytest.fixture(scope="module")
-def kernel(browser, lab):
+def kernel(lab):
     source = "\n".join(
         [
             "import gdlib as gd\nfrom gdlib.explore import *",
@@ -73,12 +73,10 @@ def kernel(browser, lab):
     cell = nbformat.v4.new_code_cell(source, metadata={"jupyter": {"source_hidden": True}})
     spec = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
     nbformat.write(nbformat.v4.new_notebook(cells=[cell], metadata=spec), lab.root / "h.ipynb")
-    opened = browser.new_page(**DESK)
-    lab.open(opened, "h.ipynb")
-    lab.run_all(opened)
+    opened = lab.open("h.ipynb")
+    lab.run_all()
     expect(opened.locator(".gdx-handle")).to_have_count(2, timeout=PATIENCE)
-    yield Hand(opened.locator(".gdx-live"))
-    lab.close(opened)
+    return Hand(opened.locator(".gdx-live"))
 
 
 @pytest.fixture(params=["page", "page in Present", "kernel", "kernel in Present"])
