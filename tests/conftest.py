@@ -32,7 +32,8 @@ def browser():
     """Playwright's handle on the Chromium found on PATH."""
     if find_chromium() is None:
         unavailable(HOW_TO_GET_ONE)
-    with launch() as chromium:
+    # No page stays open long enough to repay the last of the optimising compilers.
+    with launch("--js-flags=--no-turbofan") as chromium:
         yield chromium
 
 

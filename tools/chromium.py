@@ -36,12 +36,13 @@ def find_chromium() -> str | None:
 
 
 @contextmanager
-def launch() -> Iterator[Browser]:
+def launch(*flags: str) -> Iterator[Browser]:
     executable = find_chromium()
     if executable is None:
         raise SystemExit(HOW_TO_GET_ONE)
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=executable, args=QUIET + LEAN)
+        arguments = [*QUIET, *LEAN, *flags]
+        browser = playwright.chromium.launch(executable_path=executable, args=arguments)
         try:
             yield browser
         finally:

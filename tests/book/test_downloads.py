@@ -20,6 +20,7 @@ ROOT = Path(__file__).parents[2]
 NAMES = {"rate": "Theorem 2.1", "eq-a": "(2.1)", "ex-a": "Exercise 2.3"}
 FOLDER = "https://book.example/book/"
 TAGGED = re.compile(r'name="(\S+)"></a>[\s>]*\$\$.*\\tag\{(.*?)\}')
+NUMBERED = re.compile(r'id="equation-([\w-]+)">\s*<span class="eqno">\((.*?)\)')
 MARKDOWN = MarkdownIt("commonmark").enable("table").use(dollarmath_plugin)
 
 
@@ -97,13 +98,13 @@ def test_downloads_are_plain_and_their_links_and_numbers_are_the_pages(site):
     for name, notebook in downloads(site).items():
         nbformat.validate(notebook)
         plain = rendered("\n\n".join(words_of(notebook)))
-        page = BeautifulSoup((site / f"book/{name}.html").read_text("utf-8"), "html.parser")
+        on_the_page = dict(NUMBERED.findall((site / f"book/{name}.html").read_text("utf-8")))
         for link in plain.select("a[href]"):
             assert link.get_text(), (name, link)
             if not link["href"].startswith(("http", "mailto:")):
                 assert link["href"][0] == "#" and plain.find(id=link["href"][1:]), (name, link)
         for label, number in TAGGED.findall("\n".join(words_of(notebook))):
-            assert f"({number})" in page.select_one(f"#equation-{label} .eqno").get_text()
+            assert on_the_page[label] == number
         for code in plain.select("code"):
             code.decompose()
         raw = re.findall(r"(?m):::|^:\w+:|^\(\S+\)=|\{prf:|enumerator:", plain.get_text())

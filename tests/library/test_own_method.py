@@ -366,10 +366,11 @@ def test_a_run_that_is_dropped_frees_its_history_at_once(step):
 
     f = gd.problems.least_squares([1, 1], [-1, 1])
     gc.disable()  # or a cycle would be collected too, some time later
+    gc.freeze()  # Only what is made from here on is listed.
     try:
         for method in gd.gradient_descent, gd.sgd, three_steps:
-            gc.collect()
             method(f, 5, step, max_steps=5)
             assert not [kept for kept in gc.get_objects() if type(kept) is History]
     finally:
+        gc.unfreeze()
         gc.enable()
