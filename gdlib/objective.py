@@ -420,13 +420,17 @@ class FiniteSum(Objective):
         return totals.reshape(x.shape) / batch.shape[-1]
 
 
-def start(f: Objective, x0: ArrayLike, name: str = "x0") -> tuple[Objective, Array]:
-    """Return f, ready for this start, and a flat x0."""
+def as_objective(f: Any) -> Objective:
     if not isinstance(f, Objective):
         raise TypeError(
             f"f must be an Objective, not {f!r}. Use gd.Objective(value, gradient)."
         )
-    f = f._for_start(name, x0)
+    return f
+
+
+def start(f: Objective, x0: ArrayLike, name: str = "x0") -> tuple[Objective, Array]:
+    """Return f, ready for this start, and a flat x0."""
+    f = as_objective(f)._for_start(name, x0)
     return f, f._point(name, x0)
 
 

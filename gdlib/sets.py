@@ -17,7 +17,7 @@ from gdlib._core.calling import Projection
 from gdlib._core.norms import norm
 from gdlib.objective import Objective
 
-__all__ = ["ball", "box", "half_space", "l1_ball", "simplex"]
+__all__ = ["ball", "box", "half_space", "simplex"]
 
 
 class ConvexSet:
@@ -47,9 +47,9 @@ class Ball(ConvexSet):
     def __call__(self, x: ArrayLike) -> Array:
         x, middle = _point(x, center=self.center), self.center
         distance = norm(x - middle)
-        return (
-            x if distance <= self.radius else middle + self.radius * ((x - middle) / distance)
-        )
+        if distance <= self.radius:
+            return x
+        return middle + self.radius * ((x - middle) / distance)
 
     def diameter(self, d: int) -> float:
         return 2 * self.radius
@@ -132,30 +132,6 @@ def simplex(total: float = 1.0) -> ConvexSet:
 
 
 @dataclass(eq=False)
-class L1Ball(ConvexSet):
-    face: Simplex  # its boundary, where no coordinate is negative
-
-    def __call__(self, x: ArrayLike) -> Array:
-        x = _point(x)
-        return x if np.abs(x).sum() <= self.face.total else np.sign(x) * self.face(np.abs(x))
-
-    def diameter(self, d: int) -> float:
-        return 2 * self.face.total
-
-    def lowest(self, g: ArrayLike) -> Array:
-        return np.sign(-(g := _point(g))) * self.face.lowest(-np.abs(g))
-
-
-def l1_ball(radius: float = 1.0) -> ConvexSet:
-    """The points with ‖x‖₁ ≤ `radius`.
-
-    >>> l1_ball(1)([2, -1.5])
-    array([ 0.75, -0.25])
-    """
-    return L1Ball(Simplex(clean.positive("radius", radius)))
-
-
-@dataclass(eq=False)
 class HalfSpace(ConvexSet):
     normal: Array  # of length 1
     offset: float
@@ -180,21 +156,15 @@ def half_space(a: ArrayLike, b: float = 0.0) -> ConvexSet:
     return HalfSpace(normal / length, clean.number("b", b) / length)
 
 
+MAKERS = ball, box, half_space, simplex
+
+
 def as_projection(name: str, project: Any, f: Objective) -> Projection:
     clean.function(name, project, "gd.sets.ball(1)")
-    refuse_maker(name, project)
+    clean.called(name, project, "set", MAKERS)
     if f._form and not isinstance(project, ConvexSet):  # it takes points as f does
         project = Flattened(adapt(project, form=f._form), f._form)
     return Projection(project)
-
-
-def refuse_maker(name: str, given: Any, *others: Any) -> None:
-    if any(given is maker for maker in (ball, box, half_space, l1_ball, simplex, *others)):
-        kind = given.__module__.removeprefix("gdlib.")
-        what = "set" if kind == "sets" else "penalty"
-        raise TypeError(
-            f"{name} needs the {what} to be called: gd.{kind}.{given.__name__}(...)."
-        )
 
 
 def _point(x: ArrayLike, **parts: Array) -> Array:

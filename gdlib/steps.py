@@ -273,8 +273,9 @@ def as_rule(step: Any, f: Objective, project: Any = None) -> Rule:
     return Own(step) if _is_rule(step) else as_schedule("step", step)
 
 
-def as_search(step: Any) -> Search | Constant | Varying:
+def as_search(step: Any, default: Any) -> Search | Constant | Varying:
     """A step for a method that goes along a direction of its own: ``rule(k, f, x, g, p)``."""
+    step = default if step is None else step
     if _is_rule(step) and not isinstance(step, Search | Constant | Varying):
         raise TypeError(
             "step must be a number, a function of k, or one of the line searches "
@@ -301,6 +302,5 @@ def as_schedule(name: str, step: Any) -> Constant | Varying:
             f"{name} must be a number or a function of k here. The rules in gd.steps are for "
             "methods that step straight along a ray, such as gradient_descent."
         )
-    if any(step is rule for rule in (backtracking, exact, length, polyak, wolfe)):
-        raise TypeError(f"{name} needs the rule to be called: gd.steps.{step.__name__}().")
+    clean.called(name, step, "rule", (backtracking, exact, length, polyak, wolfe))
     return Varying(name, step) if callable(step) else Constant(clean.positive(name, step))

@@ -134,6 +134,5 @@ def as_rules(stop: Any) -> list[Stop]:
     rules = [] if stop is None else list(stop) if isinstance(stop, list | tuple) else [stop]
     for rule in rules:
         clean.function("stop", rule, "gd.stop.small_gradient(1e-8)")
-        if rule in (small_gradient, small_move, small_change):
-            raise TypeError(f"stop needs the rule to be called: gd.stop.{rule.__name__}(1e-8).")
+        clean.called("stop", rule, "rule", (small_gradient, small_move, small_change))
     return rules

@@ -66,6 +66,13 @@ def function(name: str, value: Any, example: str) -> Any:
     return value
 
 
+def called(name: str, value: Any, what: str, makers: tuple[Any, ...]) -> None:
+    """Refuse the function that makes a set, a penalty or a rule, in place of what it makes."""
+    if any(value is maker for maker in makers):
+        maker = f"{value.__module__.replace('gdlib', 'gd')}.{value.__name__}"
+        raise TypeError(f"{name} needs the {what} to be called: {maker}(...).")
+
+
 def random_generator(seed: Any) -> "np.random.Generator":
     try:
         return np.random.default_rng(seed)

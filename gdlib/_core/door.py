@@ -6,13 +6,17 @@ from collections.abc import Callable
 from dataclasses import fields
 from typing import Any, overload
 
-from gdlib._core.oracle import Oracle
+from gdlib._core.arguments import Array, Map, Seed
+from gdlib._core.driver import Steps
+from gdlib._core.oracle import Finished, Oracle
 from gdlib._core.recipe import BOOK, LongRun, Prepare, Recipe, Settings
 from gdlib._core.traits import Traits
-from gdlib.objective import start
+from gdlib.objective import Objective, start
 from gdlib.run import Run
 
-__all__ = ["Settings", "method"]
+# With the types that a method's file needs, so that it has one place to look.
+__all__ = ["Array", "Finished", "Map", "Objective", "Oracle", "Seed", "Settings", "Steps"]
+__all__ += ["method"]
 
 Method = Callable[..., Run]
 _TAKEN = ("f", "x0", "max_steps", "stop", "options", *LongRun.__annotations__)

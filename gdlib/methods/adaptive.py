@@ -1,17 +1,12 @@
 """Methods that give each coordinate a step of its own, from the sizes of its past gradients."""
 
 from itertools import count
-from typing import Any
 
 import numpy as np
 
 from gdlib._core import arguments as clean
-from gdlib._core.arguments import Array, Map, Seed
-from gdlib._core.door import Settings, method
-from gdlib._core.driver import Steps
-from gdlib._core.oracle import Oracle
+from gdlib._core.door import Array, Map, Objective, Oracle, Seed, Settings, Steps, method
 from gdlib.methods.stochastic import estimator, prepare_sampling
-from gdlib.objective import Objective
 from gdlib.steps import Schedule, as_schedule
 
 __all__ = ["adagrad", "adagrad_steps", "adam", "adam_steps"]
@@ -55,10 +50,6 @@ def _prepare(f: Objective, x: Array, settings: Settings) -> Settings:
     return {"inertia": int("betas" in settings)}
 
 
-def _gradients(f: Oracle, x: Array, batch_size: int | None, *draws: Any) -> Map:
-    return f.gradient if batch_size is None else estimator(f, x, batch_size, *draws)
-
-
 @method(prepare=_prepare, title="AdaGrad")
 def adagrad(
     f: Oracle,
@@ -81,7 +72,7 @@ def adagrad(
     >>> gd.adagrad(gd.problems.quadratic([[1, 0], [0, 100]]), [3, 3], 1, max_steps=1).x
     array([2., 2.])
     """
-    estimate = _gradients(f, x, batch_size, sampling, noise, seed)
+    estimate = estimator(f, x, batch_size, sampling, noise, seed)
     yield from adagrad_steps(estimate, x, step, eps)
 
 
@@ -104,5 +95,5 @@ def adam(
     `betas` are the weights of the past in the two means. The formula and defaults are
     PyTorch's, and the other arguments are those of `adagrad`.
     """
-    estimate = _gradients(f, x, batch_size, sampling, noise, seed)
+    estimate = estimator(f, x, batch_size, sampling, noise, seed)
     yield from adam_steps(estimate, x, step, *betas, eps)

@@ -2,11 +2,7 @@
 
 from itertools import count
 
-from gdlib._core.arguments import Array
-from gdlib._core.door import Settings, method
-from gdlib._core.driver import Steps
-from gdlib._core.oracle import Oracle
-from gdlib.objective import Objective
+from gdlib._core.door import Array, Objective, Oracle, Settings, Steps, method
 from gdlib.steps import Rule, as_rule
 
 __all__ = ["gradient_descent", "gradient_descent_steps"]

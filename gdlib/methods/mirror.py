@@ -7,14 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from gdlib._core.arguments import Array
+from gdlib._core import arguments as clean
 from gdlib._core.calling import Projection
-from gdlib._core.door import Settings, method
-from gdlib._core.driver import Steps
-from gdlib._core.oracle import Finished, Oracle
-from gdlib.objective import Objective
+from gdlib._core.door import Array, Finished, Objective, Oracle, Settings, Steps, method
 from gdlib.penalties import Indicator
-from gdlib.sets import ConvexSet, refuse_maker, simplex
+from gdlib.sets import MAKERS, ConvexSet, simplex
 from gdlib.steps import Schedule, Search, as_schedule, as_search
 
 __all__ = ["frank_wolfe", "frank_wolfe_steps", "mirror_descent", "mirror_descent_steps"]
@@ -90,9 +87,7 @@ class _NotPastTheCorner(Search):
 
     def __call__(self, k: int, f: Oracle, x: Array, g: Array, p: Any = None) -> float:
         if g @ p >= 0:
-            raise Finished(
-                "converged", "The gap is zero: no direction within the set descends."
-            )
+            raise Finished("converged", "The gap is zero: no direction in the set descends.")
         if isinstance(self.rule, Search):
             return 1.0 if f.gradient(x + p) @ p <= 0 else min(self.rule(k, f, x, g, p), 1.0)
         if (eta := self.rule(k)) > 1:
@@ -101,7 +96,7 @@ class _NotPastTheCorner(Search):
 
 
 def _prepare_frank_wolfe(f: Objective, x: Array, settings: Settings) -> Settings:
-    refuse_maker("K", K := settings["K"])
+    clean.called("K", K := settings["K"], "set", MAKERS)
     if not isinstance(K, ConvexSet):
         raise TypeError(f"K must be a set from gd.sets, such as gd.sets.simplex(), not {K!r}.")
     if K.diameter(len(x)) == math.inf:
@@ -109,10 +104,7 @@ def _prepare_frank_wolfe(f: Objective, x: Array, settings: Settings) -> Settings
             "K must be bounded, or the tangent may have no lowest point in it. On an unbounded "
             "set use gd.proximal_gradient(gd.composite(f, K), ...)."
         )
-    step = settings["step"]
-    settings["step"] = _NotPastTheCorner(
-        as_search(two_over_k_plus_two if step is None else step)
-    )
+    settings["step"] = _NotPastTheCorner(as_search(settings["step"], two_over_k_plus_two))
     return _stays_in(K, f)
 
 

@@ -5,11 +5,7 @@ from collections.abc import Iterator
 from itertools import count, repeat
 
 from gdlib._core import arguments as clean
-from gdlib._core.arguments import Array
-from gdlib._core.door import Settings, method
-from gdlib._core.driver import Steps
-from gdlib._core.oracle import Oracle
-from gdlib.objective import Objective
+from gdlib._core.door import Array, Objective, Oracle, Settings, Steps, method
 from gdlib.steps import Schedule, as_schedule
 
 __all__ = ["heavy_ball", "heavy_ball_steps", "nesterov", "nesterov_steps", "nesterov_weights"]

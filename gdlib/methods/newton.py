@@ -8,11 +8,7 @@ from typing import Any
 import numpy as np
 
 from gdlib._core import arguments as clean
-from gdlib._core.arguments import EPS, Array
-from gdlib._core.door import Settings, method
-from gdlib._core.driver import Steps
-from gdlib._core.oracle import Finished, Oracle
-from gdlib.objective import Objective
+from gdlib._core.door import Array, Finished, Objective, Oracle, Settings, Steps, method
 from gdlib.steps import Search, as_search, backtracking, wolfe
 
 __all__ = ["lbfgs", "lbfgs_steps", "newton", "newton_steps", "two_loops"]
@@ -64,10 +60,8 @@ def solve(H: Array, g: Array, downhill: bool) -> Array:
     scales[scales == 0] = 1
     w, V = np.linalg.eigh((H + H.T) / 2 / scales / scales[:, None])
     cure = "Add a ridge to f, start elsewhere, or use gd.lbfgs."
-    if np.abs(w).min() <= 8 * len(w) * EPS * np.abs(w).max():
-        raise Finished(
-            "stalled", f"The Hessian is singular, so there is no Newton step. {cure}"
-        )
+    if np.abs(w).min() <= 8 * len(w) * clean.EPS * np.abs(w).max():
+        raise Finished("stalled", f"The Hessian is singular: there is no Newton step. {cure}")
     if downhill and w[0] < 0:
         raise Finished(
             "stalled",
@@ -78,9 +72,7 @@ def solve(H: Array, g: Array, downhill: bool) -> Array:
 
 
 def _prepare_newton(f: Objective, x: Array, settings: Settings) -> None:
-    settings["step"] = as_search(
-        backtracking() if settings["step"] is None else settings["step"]
-    )
+    settings["step"] = as_search(settings["step"], backtracking())
     with np.errstate(all="ignore"):
         f._hessian(x)  # raises, with the cure, if there is none
 
@@ -102,7 +94,7 @@ def newton(f: Oracle, x: Array, step: Any = None) -> Steps:
 
 
 def _prepare_lbfgs(f: Objective, x: Array, settings: Settings) -> None:
-    settings["step"] = as_search(wolfe() if settings["step"] is None else settings["step"])
+    settings["step"] = as_search(settings["step"], wolfe())
     settings["memory"] = clean.whole("memory", settings["memory"], 0)
 
 

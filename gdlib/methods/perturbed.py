@@ -5,12 +5,8 @@ from collections.abc import Callable
 from itertools import count
 
 from gdlib._core import arguments as clean
-from gdlib._core.arguments import Array, Seed
-from gdlib._core.door import Settings, method
-from gdlib._core.driver import Steps
+from gdlib._core.door import Array, Objective, Oracle, Seed, Settings, Steps, method
 from gdlib._core.norms import norm
-from gdlib._core.oracle import Oracle
-from gdlib.objective import Objective
 from gdlib.steps import Schedule, as_schedule
 
 __all__ = ["perturbed_descent", "perturbed_descent_steps"]

@@ -2,13 +2,9 @@
 
 from itertools import count
 
-from gdlib._core.arguments import Array
 from gdlib._core.calling import Projection
-from gdlib._core.door import Settings, method
-from gdlib._core.driver import Steps
-from gdlib._core.oracle import Oracle
+from gdlib._core.door import Array, Objective, Oracle, Settings, Steps, method
 from gdlib.methods.momentum import nesterov_weights
-from gdlib.objective import Objective
 from gdlib.penalties import Indicator, Penalty, l1
 from gdlib.steps import Schedule, as_schedule
 

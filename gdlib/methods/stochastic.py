@@ -8,11 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gdlib._core import arguments as clean
-from gdlib._core.arguments import Array, Map, Seed
-from gdlib._core.door import Settings, method
-from gdlib._core.driver import Steps
-from gdlib._core.oracle import Oracle
-from gdlib.objective import FiniteSum, Objective
+from gdlib._core.door import Array, Map, Objective, Oracle, Seed, Settings, Steps, method
+from gdlib.objective import FiniteSum
 from gdlib.steps import Schedule, as_schedule
 
 __all__ = ["sgd", "sgd_momentum_steps", "sgd_steps"]
@@ -36,9 +33,11 @@ def sgd_momentum_steps(estimate: Map, x: Array, step: Schedule, theta: float) ->
 
 
 def estimator(
-    f: Oracle, x: Array, batch_size: int, sampling: str, noise: float | None, seed: Seed
+    f: Oracle, x: Array, batch_size: int | None, sampling: str, noise: float | None, seed: Seed
 ) -> Map:
     """The random estimate of the gradient, for one point or for a stack shaped like x."""
+    if batch_size is None:
+        return f.gradient
     rng, runs, whole = clean.random_generator(seed), x.shape[:-1], f.objective
     if noise is not None:
         spread = noise / math.sqrt(x.shape[-1] * batch_size)

@@ -2,11 +2,7 @@
 
 from itertools import count
 
-from gdlib._core.arguments import Array, Map
-from gdlib._core.door import Settings, method
-from gdlib._core.driver import Steps
-from gdlib._core.oracle import Oracle
-from gdlib.objective import Objective
+from gdlib._core.door import Array, Map, Objective, Oracle, Settings, Steps, method
 from gdlib.sets import as_projection
 from gdlib.steps import Rule, as_rule
 

@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gdlib._core import adapters
+from gdlib._core import arguments as clean
 from gdlib._core.arguments import Array
 from gdlib._core.norms import norm
-from gdlib.objective import Objective, computed
+from gdlib.objective import Objective, as_objective, computed
 from gdlib.penalties import L1, Indicator, Penalty, l1
-from gdlib.sets import ConvexSet, refuse_maker
+from gdlib.sets import MAKERS, ConvexSet
 
 
 def composite(f: Objective, h: Penalty | ConvexSet) -> Objective:
@@ -25,13 +26,9 @@ def composite(f: Objective, h: Penalty | ConvexSet) -> Objective:
     >>> composite(gd.problems.quadratic(np.eye(2), [3, 0.5]), gd.penalties.l1(1)).x_star
     array([2., 0.])
     """
-    if not isinstance(f, Objective):
-        raise TypeError(
-            f"f must be an Objective, not {f!r}. Use gd.Objective(value, gradient)."
-        )
-    if f.penalty is not None:
+    if as_objective(f).penalty is not None:
         raise ValueError("f has a penalty already. Write the two as one gd.penalties.Penalty.")
-    refuse_maker("h", h, l1)
+    clean.called("h", h, "set or penalty", (*MAKERS, l1))
     if not isinstance(h, Penalty | ConvexSet):
         raise TypeError(
             f"h must be a penalty, such as gd.penalties.l1(0.1), or a set, such as "

@@ -5,36 +5,19 @@ Each is in `ALL` under its label in the book, and is an attribute of this module
 """
 
 from collections.abc import Mapping
+from importlib import import_module
 from types import MappingProxyType
 
-from gdlib.rates import (
-    adaptive,
-    descent,
-    mirror,
-    momentum,
-    newton,
-    proximal,
-    stochastic,
-    subgradient,
-)
 from gdlib.rates._conjecture import conjecture
 from gdlib.rates.hypotheses import NotApplicable
 from gdlib.rates.rate import BoundBroken, Rate, Verdict
 
+_FAMILIES = "descent subgradient stochastic momentum proximal mirror newton adaptive"
 ALL: Mapping[str, Rate] = MappingProxyType(
     {
         rate.id: rate
-        for module in (
-            descent,
-            subgradient,
-            stochastic,
-            momentum,
-            proximal,
-            mirror,
-            newton,
-            adaptive,
-        )
-        for rate in vars(module).values()
+        for family in _FAMILIES.split()
+        for rate in vars(import_module(f"gdlib.rates.{family}")).values()
         if isinstance(rate, Rate)
     }
 )

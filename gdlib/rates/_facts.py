@@ -161,10 +161,6 @@ def _smoothness(c: Facts) -> float:
     return OF_SMOOTH_PART["L"](c)
 
 
-def _unknown(what: str, name: str) -> Reader:
-    return lambda c: require(False, f"no bound on {what} is known (give {name}=...)")
-
-
 def largest_entry(c: Facts) -> float:
     """The largest entry, in size, of any gradient that the run used."""
     return float(np.abs(c.run.f.smooth.gradients(c.run.xs[:-1])).max())
@@ -197,7 +193,7 @@ READERS: dict[str, Reader] = {
     "c2": search_parameter(Wolfe, "c2"),
     "d": lambda c: len(c.start),
     "G_inf": largest_entry,
-    "M": _unknown("the Hessian's rate of change", "M"),
+    "M": lambda c: require(False, "the Hessian's rate of change is not known (give M=...)"),
     "delta": lambda c: c.run.settings.get("eps", 0.0),
     "gamma": _gamma,
     "D": lambda c: float(c.gamma[0]),
@@ -218,9 +214,8 @@ def _lengths(name: str, value: Any) -> Any:
 CONSTANTS: dict[str, Callable[[str, Any], Any]] = {
     **dict.fromkeys(["L", "mu", "kappa", "G", "L_max", "d"], clean.positive),
     **dict.fromkeys(["eta", "eta_init", "D", "diameter"], clean.positive),
-    **dict.fromkeys(
-        ["R", "Delta", "sigma", "sigma_star", "G_inf", "M", "delta"], clean.nonnegative
-    ),
+    **dict.fromkeys(["R", "Delta", "sigma", "sigma_star"], clean.nonnegative),
+    **dict.fromkeys(["G_inf", "M", "delta"], clean.nonnegative),
     **dict.fromkeys(["c", "c2", "beta"], clean.fraction),
     "gamma": _lengths,
 }

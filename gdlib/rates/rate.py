@@ -13,15 +13,8 @@ from numpy.typing import ArrayLike, NDArray
 from gdlib._core import arguments as clean
 from gdlib._core.arguments import Array
 from gdlib._core.text import Report
-from gdlib.rates import quantities
-from gdlib.rates._facts import (
-    OF_SMOOTH_PART,
-    Facts,
-    Hypothesis,
-    Reader,
-    checked_constants,
-    insist,
-)
+from gdlib.rates import _facts, quantities
+from gdlib.rates._facts import Facts, Hypothesis, Reader, checked_constants, insist
 from gdlib.rates._judge import BoundBroken, Verdict, apply, judge
 from gdlib.rates.quantities import Quantity
 from gdlib.run import Run
@@ -176,7 +169,7 @@ class Rate(Report):
             hypotheses=(),
             only_at=None,
             quantity=quantities.BEST_GAP if weighted else self.quantity,
-            readers={**OF_SMOOTH_PART, **self.readers, **given},
+            readers={**_facts.OF_SMOOTH_PART, **self.readers, **given},
         )
 
     def __reduce_ex__(self, protocol: Any) -> Any:

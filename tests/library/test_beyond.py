@@ -77,7 +77,23 @@ def test_mirror_descent_finds_the_value_of_a_game_as_a_linear_program_does(seed)
     assert 0 <= gd.rates.mirror_rate.check(run).measured[-1] <= math.sqrt(2 * math.log(6) / k)
 
 
-@pytest.mark.parametrize("K", [SIMPLEX, gd.sets.l1_ball(2), gd.sets.box([-1, 0, 2], 3)])
+class L1Ball(gd.sets.ConvexSet):
+    """A set of one's own: the points with ‖x‖₁ ≤ radius."""
+
+    def __init__(self, radius):
+        self.radius, self.face = radius, gd.sets.simplex(radius)
+
+    def __call__(self, x):
+        return x if np.abs(x).sum() <= self.radius else np.sign(x) * self.face(np.abs(x))
+
+    def diameter(self, d):
+        return 2 * self.radius
+
+    def lowest(self, g):
+        return -np.sign(g) * self.face.lowest(-np.abs(g))
+
+
+@pytest.mark.parametrize("K", [SIMPLEX, L1Ball(2), gd.sets.box([-1, 0, 2], 3)])
 def test_the_lowest_point_of_a_set_is_a_linear_programs(K):
     signs = np.array(np.meshgrid(*[[-1, 1]] * 3)).reshape(3, -1).T
     programs = {
@@ -92,7 +108,7 @@ def test_the_lowest_point_of_a_set_is_a_linear_programs(K):
 
 @pytest.mark.parametrize("step", [None, gd.steps.exact(), gd.steps.backtracking()])
 def test_frank_wolfe_nears_the_optimum_and_its_gap_certifies_it(diabetes, step):
-    F = gd.composite(diabetes[2], K := gd.sets.l1_ball(0.8))
+    F = gd.composite(diabetes[2], K := L1Ball(0.8))
     run = gd.frank_wolfe(F, np.zeros(10), K, step, max_steps=400)
     gs = F.smooth.gradients(run.xs)
     certificates = [g @ (x - K.lowest(g)) for x, g in zip(run.xs, gs, strict=True)]
@@ -271,6 +287,8 @@ def test_a_penalty_of_ones_own():
         (lambda: gd.adagrad(BOWL, [1, 1], runs=3), "batch_size"),
         (lambda: gd.penalties.l1(-1), "weight"),
         (lambda: gd.composite(BOWL, gd.penalties.l1), "to be called"),
+        (lambda: gd.lbfgs(BOWL, [1, 1], gd.steps.wolfe), r"called: gd.steps.wolfe\("),
+        (lambda: gd.adam(BOWL, [1, 1], stop=gd.stop.small_move), "called: gd.stop.small_move"),
         (lambda: gd.composite(BOWL, np.abs), "h must be a penalty"),
         (lambda: gd.composite(BOWL, gd.penalties.l1([1, 2, 3])), "3 weights"),
         (lambda: gd.fista(BOWL, [1, 1], gd.steps.backtracking()), "step"),

@@ -61,7 +61,7 @@ CLASSES = {
         "convex",
     ),
     "convex and $L$-smooth, on a bounded convex set $K$": (
-        problems.within(gd.sets.simplex(), gd.sets.l1_ball(2), gd.sets.ball(0.5)),
+        problems.within(gd.sets.simplex(), gd.sets.box(-0.5, 1), gd.sets.ball(0.5)),
         "L convex",
     ),
     r"$\mu$-strongly convex, with an $M$-Lipschitz Hessian": (problems.cubics, "mu"),
