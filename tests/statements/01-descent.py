@@ -27,7 +27,7 @@ HYPOTHESES = {
     "first-order-necessary": ["local minimiser", "interior", "differentiable"],
     "convex-first-order": ["differentiable", "open convex set"],
     "convex-stationary-global": ["a convex, differentiable", "strictly convex"],
-    "convex-second-order": ["twice differentiable", "open convex set"],
+    "convex-second-order": ["twice differentiable", "open convex set is convex"],
     "second-order-necessary": ["local minimiser", "interior", "twice differentiable"],
     "second-order-sufficient": ["continuous", "stationary", "positive definite"],
     "convex-operations": ["are convex"],

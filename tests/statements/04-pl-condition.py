@@ -21,15 +21,24 @@ def compositions(rng):
         yield {r"\mu": least, r"\nu": nu, "s_+": np.linalg.svd(A, compute_uv=False)[-1]}
 
 
+def last_steps(rng):
+    """On λx²/2 + x⁴, a step from so near 0 that only the Hessian there is felt."""
+    for curvature, eta in rng.uniform(0.2, 1.4, (10, 2)):
+        factor = abs(1e-9 - eta * (curvature * 1e-9 + 4e-27)) / 1e-9
+        yield {"q": factor, r"\max_i": 1, r"\eta": eta, r"\lambda_i": curvature}
+
+
 INEQUALITIES = {
+    "local-vs-global-rate": Inequality(cases=last_steps, claim="q = {display}"),
     "pl-condition": Inequality(),
     "pl-quadratic-growth": Inequality(cases=distances_to_a_floor),
     "pl-composition": Inequality(cases=compositions),
 }
 HYPOTHESES = {
     "invex-characterisation": ["differentiable"],
-    "sc-implies-pl": ["strongly convex", "PL"],
+    "sc-implies-pl": ["strongly convex", r"$\mu$-PL", "every PL function"],
     "local-vs-global-rate": ["continuous second derivatives", "positive definite"],
     "pl-quadratic-growth": ["smooth", "PL"],
-    "pl-composition": ["strongly convex", "nonzero"],
+    "pl-composition": ["strongly convex", "nonzero", "PL"],
+    "pl-logistic-local": ["never PL", "has a minimiser", "separable"],
 }

@@ -14,15 +14,25 @@ def escapes(rng):
 
 
 def cubics(rng):
-    """At x the curvature is −λ, and from there it changes as fast as L₂ allows."""
-    for curvature, L2, x in rng.uniform(0.2, 2, (10, 3)):
-        for slope, third in (0, L2), (-0.3, L2), (0, -L2):
+    """At x the curvature is −λ, and from there it changes as fast as M allows."""
+    for curvature, M, x in rng.uniform(0.2, 2, (10, 3)):
+        for slope, third in (0, M), (-0.3, M), (0, -M):
             taylor = np.polynomial.Polynomial([0.4, slope, -curvature / 2, third / 6])
-            values = {"x": x, "w": 1, r"\lambda": curvature, "L_2": L2}
+            values = {"x": x, "w": 1, r"\lambda": curvature, "M": M}
             yield values | {"f": lambda y, taylor=taylor, x=x: taylor(y - x)}
 
 
+def stationary_factors(rng):
+    for used in [], [0], [1, 3], [0, 1]:
+        X = rng.normal(size=(9, 4))
+        eigenvalues, W = np.linalg.eigh(C := X.T @ X / 9)
+        U, others = W[:, used] * np.sqrt(eigenvalues[used]), np.delete(eigenvalues, used)
+        value = np.sum((U @ U.T - C) ** 2) / 4
+        yield {"f(U)": value, r"\sum_{j \notin J} \lambda_j^2": others @ others}
+
+
 INEQUALITIES = {
+    "factorisation-landscape": Inequality(cases=stationary_factors),
     "saddle-escape-time": Inequality(cases=escapes, claim="T = {display}"),
     "negative-curvature-step": Inequality(cases=cubics),
 }

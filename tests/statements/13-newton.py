@@ -16,6 +16,7 @@ def directions(rng):
 
 INEQUALITIES = {"armijo-any-direction": Inequality(cases=directions)}
 HYPOTHESES = {
+    "preconditioning": ["everywhere", "strongly convex", "smooth"],
     "newton-affine-invariance": ["invertible"],
     "armijo-any-direction": ["smooth"],
     "bfgs-update": ["symmetric positive definite"],
