@@ -30,7 +30,7 @@ def name(symbol):
 @cache
 def tidy(tex):
     r"""A formula without its layout, and with one spelling of `\frac{1}{2}` and of `\le`."""
-    tex = re.sub(r"\\[td]?frac(\d)(\d)", r"\\frac{\1}{\2}", tex)
+    tex = re.sub(r"\\[td]?frac(\d)(\w)", r"\\frac{\1}{\2}", tex)
     tex = re.sub(r"\\([lg]e)q\b", r"\\\1", re.sub(r"\\[td]frac", r"\\frac", tex))
     return DECORATION.sub(" ", tex).strip().rstrip(".,;")
 
