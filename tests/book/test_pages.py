@@ -11,6 +11,7 @@ import pytest
 from page_reader import DESK, HOUSE_PAGES, PAGES, PHONE, PROSE, SETTLE, Visit, raw_markup
 from pypdf import PdfReader
 
+import gdlib as gd
 from tools.pdf import print_book
 
 FIRST_LOAD = 3_000_000  # bytes, with no compression
@@ -125,6 +126,20 @@ def test_pages_show_no_markup_and_describe_their_pictures(site, outline):
     names = [name for name in PAGES if name in HOUSE_PAGES]
     lapses = {name: lapses_of_style(outline(path_of(site, name))) for name in names}
     assert {name: found for name, found in lapses.items() if found} == {}
+
+
+@pytest.mark.house
+def test_the_reference_has_every_public_function_and_names_shared_entries(site, outline):
+    page = outline(path_of(site, "api"))
+    modules = gd, gd.explore, gd.penalties, gd.plot, gd.problems, gd.sets, gd.steps, gd.teach
+    public = {
+        f"{module.__name__}.{name}"
+        for module in (*modules, gd.stop)
+        for name in module.__all__
+        if callable(getattr(module, name))
+    }
+    assert public - set(page["labels"]) == set()
+    assert "<strong>xs, ks</strong>" in path_of(site, "api").read_text("utf-8")
 
 
 def test_every_link_leads_somewhere(site, outline):
