@@ -5,12 +5,14 @@ import io
 import json
 import re
 import zlib
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
+from matplotlib import rc_context, rcParams
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.backends.backend_agg import RendererAgg
+from matplotlib.backends.backend_agg import FigureCanvasAgg, RendererAgg
 from matplotlib.collections import LineCollection, PathCollection, PolyCollection
 from matplotlib.colors import to_rgba_array
 from matplotlib.contour import ContourSet
@@ -27,17 +29,39 @@ MIME = "application/vnd.gdlib.figure+json"
 GRID = 2**14  # positions are stored in whole steps of 1/GRID of their panel
 THUMBNAIL = 96  # pixels along each side of the picture of an artist that has no outline
 
+_MATHS_SETTINGS = [
+    name for name in rcParams if name.startswith(("font.", "mathtext.", "text."))
+]
 _PATHS = (LineCollection, PolyCollection, ContourSet)
 _COLOURS = ("color", "facecolor", "edgecolor", "markerfacecolor", "markeredgecolor")
 _NUMBERS = ("alpha", "zorder", "linewidth", "markersize", "sizes", "fontsize", "rotation")
 _WORDS = ("linestyle", "marker", "markevery", "hatch", "weight", "style", "ha", "va", "clip_on")
 
 
+class _Canvas(FigureCanvasAgg):
+    """Matplotlib would typeset each tick again in every figure, at half a figure's cost."""
+
+    def get_renderer(self) -> RendererAgg:
+        renderer: Any = super().get_renderer()
+        renderer.mathtext_parser = _typesetter(str([*map(rcParams.get, _MATHS_SETTINGS)]))
+        return renderer
+
+
+@lru_cache(maxsize=1)
+def _typesetter(settings: str) -> Any:
+    """A parser of formulas that remembers them, for as long as `settings` stay the same."""
+    parser: Any = RendererAgg(1, 1, 100).mathtext_parser
+    parse = lru_cache(maxsize=1024)(parser.parse)
+    parser.parse = lambda tex, dpi, font, **more: parse(tex, dpi, font.copy(), **more)
+    return parser
+
+
 def png(fig: Figure) -> bytes:
     """A described figure at twice the screen's resolution, in 256 colours to keep it light."""
     raw, packed = io.BytesIO(), io.BytesIO()
     engine = fig.get_layout_engine()
-    fig.set_layout_engine("none")  # `describe` has laid it out, which is most of the work
+    with rc_context({"figure.constrained_layout.use": False, "figure.autolayout": False}):
+        fig.set_layout_engine(None)  # `describe` has laid it out, which is most of the work
     fig.savefig(raw, format="tiff", dpi=200, facecolor="white")  # a TIFF is not compressed
     fig.set_layout_engine(engine or "none")
     picture = Image.open(raw).convert("RGB").quantize(256, Image.Quantize.MEDIANCUT)
@@ -51,6 +75,7 @@ def png(fig: Figure) -> bytes:
 
 def describe(fig: Figure, **words: str) -> dict[str, str]:
     """`words` (the figure's name, caption...), and under "drawing" its panels, packed."""
+    _Canvas(fig)
     fig.draw_without_rendering()
     packed = zlib.compress(json.dumps(_panels(fig), separators=(",", ":")).encode())
     return {**words, "drawing": base64.b64encode(packed).decode()}
