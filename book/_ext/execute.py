@@ -113,6 +113,7 @@ class Chapter:
                 timeout=timeout,
                 allow_errors=allow_errors,
                 store_widget_state=False,
+                shutdown_kernel="immediate",  # Tidying up would take most of a second.
                 extra_arguments=["--log-level=ERROR", f"--IPKernelApp.exec_files={starter}"],
             )
             if not log.exists():  # The kernel carries on after an error in its first file.
