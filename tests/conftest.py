@@ -6,10 +6,12 @@ from pathlib import Path
 
 import pytest
 from jupyterlab_reader import Lab, serving
+from tabs import Tabs
 
 from tools.chromium import HOW_TO_GET_ONE, find_chromium, launch
 
 ROOT = Path(__file__).parents[1]
+IN_JUPYTERLAB = "test_editing", "test_explore_lab", "test_handles", "test_pages_in_jupyterlab"
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -18,6 +20,19 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "site" in getattr(item, "fixturenames", ()):
             item.add_marker(pytest.mark.site)
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_make_scheduler(config, log):
+    """As `--dist loadfile`, but the files that need a JupyterLab share one worker's."""
+    from xdist.scheduler import LoadFileScheduling
+
+    class Scheduling(LoadFileScheduling):
+        def _split_scope(self, nodeid):
+            file = super()._split_scope(nodeid)
+            return "JupyterLab" if Path(file).stem in IN_JUPYTERLAB else file
+
+    return Scheduling(config, log)
 
 
 def unavailable(reason):
@@ -35,6 +50,12 @@ def browser():
     # No page stays open long enough to repay the last of the optimising compilers.
     with launch("--js-flags=--no-turbofan") as chromium:
         yield chromium
+
+
+@pytest.fixture(scope="session")
+def tabs(browser):
+    """The browser, for tests that can do with a used tab."""
+    return Tabs(browser)
 
 
 @pytest.fixture(scope="session")

@@ -16,11 +16,7 @@ from tools.pdf import print_book
 
 FIRST_LOAD = 3_000_000  # bytes, with no compression
 
-UNFOLD = """() => {
-    document.querySelectorAll('details').forEach(fold => fold.open = true);
-    const still = '<style>* { transition: none !important }</style>';
-    document.head.insertAdjacentHTML('beforeend', still);
-}"""
+UNFOLD = "document.querySelectorAll('details').forEach(fold => fold.open = true)"
 # Chromium parses a page many times as fast as Python does, if it need not draw it.
 OUTLINE = f"""html => {{
     const page = new DOMParser().parseFromString(html, 'text/html');
@@ -58,9 +54,9 @@ def path_of(site, name):
     return site / "book" / f"{name}.html"
 
 
-def faults_of(browser, path):
+def faults_of(tabs, path):
     """All that is wrong with a page: on a dark phone, then on a light desktop."""
-    with Visit(browser, path, viewport=PHONE, color_scheme="dark") as visit:
+    with Visit(tabs, path, viewport=PHONE, color_scheme="dark") as visit:
         page = visit.page
         if (weight := sum(file.stat().st_size for file in visit.files)) > FIRST_LOAD:
             visit.faults.append(f"first load: {weight:,} bytes")
@@ -104,16 +100,16 @@ def broken_links(outline, path):
 
 @pytest.mark.house
 @pytest.mark.parametrize("name", [name for name in PAGES if name in HOUSE_PAGES])
-def test_page_reads_well(browser, site, name):
-    faults = faults_of(browser, path_of(site, name))
+def test_page_reads_well(tabs, site, name):
+    faults = faults_of(tabs, path_of(site, name))
     assert not faults, "\n".join(faults)
 
 
-def test_an_instructors_own_pages_work(browser, site):
+def test_an_instructors_own_pages_work(tabs, site):
     """They may be heavy, or embed a video. Only what is broken fails; the rest is advice."""
     broken = []
     for name in set(PAGES) - set(HOUSE_PAGES):
-        for fault in faults_of(browser, path_of(site, name)):
+        for fault in faults_of(tabs, path_of(site, name)):
             if fault.startswith(("script error", "not typeset", "TeX error")):
                 broken.append(f"{name}: {fault}")
             else:
@@ -147,7 +143,7 @@ def test_every_link_leads_somewhere(site, outline):
     assert {name: links for name, links in broken.items() if links} == {}
 
 
-def test_planted_faults_are_noticed(browser, site, outline, tmp_path):
+def test_planted_faults_are_noticed(tabs, site, outline, tmp_path):
     (tmp_path / "_static").symlink_to(site / "_static")
     (tmp_path / "book").mkdir()
     planted = rf"""<h1>Faults</h1> {"<p>Plain words.</p>" * 5}
@@ -161,7 +157,7 @@ def test_planted_faults_are_noticed(browser, site, outline, tmp_path):
     path = path_of(tmp_path, "faults")
     article = r"(?s)(<article[^>]*>).*(?=</article>)"
     path.write_text(re.sub(article, lambda found: found[1] + planted, html), "utf-8")
-    found = "\n".join(faults_of(browser, path) + lapses_of_style(outline(path)))
+    found = "\n".join(faults_of(tabs, path) + lapses_of_style(outline(path)))
     kinds = ["raw markup", "not typeset", "TeX error", "no alt text", "no room", "script error"]
     kinds += ["not in the site", "sideways", "first load", "button-name"]
     kinds += [
@@ -172,8 +168,8 @@ def test_planted_faults_are_noticed(browser, site, outline, tmp_path):
 
 
 @pytest.mark.house  # A fork may drop that chapter.
-def test_search_finds_armijo(browser, site):
-    with Visit(browser, path_of(site, "sources")) as visit:
+def test_search_finds_armijo(tabs, site):
+    with Visit(tabs, path_of(site, "sources")) as visit:
         visit.page.locator(".search-button-field:visible").click()
         visit.page.locator("input[type=search]:visible").fill("Armijo")
         visit.page.keyboard.press("Enter")
@@ -181,8 +177,8 @@ def test_search_finds_armijo(browser, site):
     assert visit.faults == []
 
 
-def test_a_figure_is_enlarged_on_a_phone_and_closed_again(browser, site):
-    with Visit(browser, path_of(site, "your-problem"), viewport=PHONE, has_touch=True) as visit:
+def test_a_figure_is_enlarged_on_a_phone_and_closed_again(tabs, site):
+    with Visit(tabs, path_of(site, "your-problem"), viewport=PHONE, has_touch=True) as visit:
         page = visit.page
         link, dialog = page.locator("figure.gd-figure > a").first, page.locator(".gd-enlarged")
         small = link.locator("img").bounding_box()["width"]
@@ -204,8 +200,8 @@ def test_a_figure_is_enlarged_on_a_phone_and_closed_again(browser, site):
     assert visit.faults == []
 
 
-def test_site_ships_no_unused_megabytes(browser, site, outline):
-    with Visit(browser, path_of(site, "your-problem")) as visit:
+def test_site_ships_no_unused_megabytes(tabs, site, outline):
+    with Visit(tabs, path_of(site, "your-problem")) as visit:
         used = set(visit.files)
     decks = site.glob("slides/*.html")
     for path in [site / "search.html", *decks, *(path_of(site, name) for name in PAGES)]:
@@ -218,8 +214,8 @@ def test_site_ships_no_unused_megabytes(browser, site, outline):
     assert sum(spare.values()) < 1_000_000, sorted(spare, key=spare.get)[-10:]
 
 
-def test_printing_a_chapter_unfolds_its_proofs(browser, chapter, outline):
-    with Visit(browser, chapter) as visit:
+def test_printing_a_chapter_unfolds_its_proofs(tabs, chapter, outline):
+    with Visit(tabs, chapter) as visit:
         sheets = PdfReader(io.BytesIO(visit.page.pdf())).pages
         assert visit.page.locator(".proof-fold[open]").count() == 0
     text = "".join(sheet.extract_text() for sheet in sheets)

@@ -29,17 +29,15 @@ SPILLS = """() => Reveal.getSlides().flatMap((slide, index) => {
 })"""
 
 
-def opened(browser, site, name):
-    visit = Visit(browser, site / "slides" / f"{name}.html", viewport=WIDE)
+def opened(tabs, site, name):
+    visit = Visit(tabs, site / "slides" / f"{name}.html", viewport=WIDE)
     visit.page.wait_for_selector(".reveal.ready")
     return visit
 
 
 @pytest.fixture(scope="module")
-def deck(browser, site):
-    with opened(
-        browser, site, "02-smoothness" if "02-smoothness" in CLASSES else CLASSES[0]
-    ) as v:
+def deck(tabs, site):
+    with opened(tabs, site, "02-smoothness" if "02-smoothness" in CLASSES else CLASSES[0]) as v:
         yield v.page
 
 
@@ -50,8 +48,8 @@ def go_to(page, selector):
 
 @pytest.mark.house
 @pytest.mark.parametrize("name", CLASSES)
-def test_a_deck_is_whole_and_fits_two_projectors(browser, site, name):
-    with opened(browser, site, name) as visit:
+def test_a_deck_is_whole_and_fits_two_projectors(tabs, site, name):
+    with opened(tabs, site, name) as visit:
         page = visit.page
         for size in WIDE, SQUARE:
             page.set_viewport_size(size)

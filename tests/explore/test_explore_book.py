@@ -97,10 +97,10 @@ def test_a_stored_chapter_holds_stills_and_no_frames(chapter):
 
 
 @pytest.fixture(scope="module", params=CHAPTERS, ids=lambda path: path.stem)
-def opened(request, site, browser):
+def opened(request, site, tabs):
     """A chapter, its built file and its page. A load takes seconds, so two tests share it."""
     path = site / "book" / f"{request.param.stem}.html"
-    page = open_page(browser, path.as_uri(), viewport={"width": 390, "height": 844})
+    page = open_page(tabs, path.as_uri(), viewport={"width": 390, "height": 844}, maths=False)
     page.evaluate(SETTLE)
     yield request.param, path, page
     page.close()
@@ -238,7 +238,7 @@ def test_released_links_to_settings_still_arrive(site, label):
 
 
 @pytest.mark.house
-def test_the_welcome_map_is_on_the_first_screen_and_leads_to_the_chapters(site, browser):
+def test_the_welcome_map_is_on_the_first_screen_and_leads_to_the_chapters(site, tabs):
     path = site / "book" / "index.html"
     header, frames = unpack(built(path)["explore-landscape"])
     said = {tuple(frame[len(header["names"]) :][:2]) for frame in frames}
@@ -247,7 +247,7 @@ def test_the_welcome_map_is_on_the_first_screen_and_leads_to_the_chapters(site, 
     for link in {link for _, link in said}:
         assert (path.parent / re.search(r'href="(.+?)"', link)[1]).is_file()
 
-    page = open_page(browser, path.as_uri())
+    page = open_page(tabs, path.as_uri())
     page.add_style_tag(content=".bd-header-announcement { display: none }")  # of a draft
     page.add_style_tag(content="* { transition: none !important }")  # The sidebar would slide.
     for width, height in (390, 664), (1366, 650):

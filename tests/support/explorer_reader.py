@@ -77,8 +77,8 @@ APART = """(box) => {
 def open_page(browser, address, **options):
     """A page with the network cut, which fails the test at any error in a script."""
     page = browser.new_page(offline=True, **options)
-    page.errors = []
-    page.on("pageerror", lambda error: page.errors.append(str(error)))
+    page.errors = errors = []
+    page.on("pageerror", lambda error: errors.append(str(error)))
     page.goto(address)
     page.wait_for_function("!document.querySelector('.gdx:not(.gdx-ready)')")
     return page

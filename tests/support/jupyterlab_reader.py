@@ -8,6 +8,7 @@ import time
 from contextlib import contextmanager
 
 import pytest
+from tabs import NO_MATHS
 
 PATIENCE = 120_000  # milliseconds
 WINDOW = {"width": 1280, "height": 1000}
@@ -52,8 +53,12 @@ class Lab:
     """The window `page`, on the folder `root`."""
 
     def __init__(self, browser, url, root):
-        self.root, self.page = root, browser.new_page(viewport=WINDOW, has_touch=True)
+        self.root, self.page = (
+            root,
+            browser.new_page(viewport=WINDOW, has_touch=True, reduced_motion="reduce"),
+        )
         self.page.set_default_timeout(PATIENCE)
+        self.page.add_init_script(NO_MATHS)  # It is still typeset, and its errors found.
         self.page.goto(url)
         self.page.wait_for_function("window.jupyterapp")
         self.page.evaluate("async () => { await jupyterapp.restored; }")

@@ -40,6 +40,7 @@ THIN_OUT = """() => {
     const all = (selector, within = document) => [...within.querySelectorAll(selector)];
     const scrolls = box => box && box.scrollWidth > box.clientWidth;
     const boxes = '.katex-display, .maths-wide, mjx-container';
+    const still = '<style>* { transition: none !important }</style>';
     all('.math')
         .filter(formula => !all(boxes, formula).some(scrolls))
         .forEach(formula => formula.querySelector('.katex, mjx-container')?.replaceWith('x'));
@@ -55,6 +56,7 @@ THIN_OUT = """() => {
         }
         code.normalize();
     }
+    document.head.insertAdjacentHTML('beforeend', still); // or a colour is caught half changed
 }"""
 # Contrast is the dearest rule, and the same for all text that looks the same on the same
 # backgrounds. It is measured on the first few elements of each look.
