@@ -34,7 +34,7 @@ class Run(Report):
         The objective, and the name of the method.
     xs, ks
         The iterates, from the start ``xs[0]`` on, and the step number of each.
-    step_sizes
+    step_sizes : array
         The η of each step: ``step_sizes[k]`` leads to ``xs[k + 1]``. NaN if not known.
     status
         "converged" (a stopping rule was met, or nothing was left to do), "max_steps",

@@ -20,12 +20,17 @@ from pypdf import PdfReader
 from tools.chromium import launch
 
 ROOT = Path(__file__).resolve().parents[1]
+NOTE = (
+    "This is the printed form of a book on the web. Its explorers stand at their first setting,"
+    " and its answers are unfolded. To drag the pictures and run the labs, open the site."
+)
 FOOTER = (
     '<div style="font: 9px serif; width: 100%; text-align: center" class="pageNumber"></div>'
 )
 STYLE = """
 .pdf-page { break-before: page; }
-.pdf-title { font: 650 3rem/1.15 var(--pst-font-family-base); margin: 30mm 0 18mm; }
+.pdf-title { font: 650 3rem/1.15 var(--pst-font-family-base); margin: 22mm 0 8mm; }
+.bd-article-container .bd-article .pdf-page h1 { font-size: 2rem; }
 .pdf-contents a { display: flex; justify-content: space-between; font-size: 1.2rem;
   line-height: 2; border-bottom: 1px solid var(--book-rule); color: inherit; }
 """
@@ -57,6 +62,11 @@ def article(page: BeautifulSoup, name: str) -> Tag:
     (body,) = page.select("article.bd-article")
     for unwanted in body.select("script, .headerlink, .toctree-wrapper"):
         unwanted.decompose()
+    for link in body.select("p > a[href^='../slides/']"):
+        link.parent.decompose()
+    for formula in body.select(":is(h1, h2, h3) .math:has(annotation)"):
+        if (tex := formula.annotation.text).isalnum():  # or its bookmark would leave it out
+            formula.replace_with(parse(f"<i>{tex}</i>"))
     for fold in body.select("details.sd-dropdown, .tag_solution details"):
         fold["open"] = ""
     for element in body.select("[id]:not(svg *)"):
@@ -101,7 +111,7 @@ def join(site: Path, names: list[str]) -> str:
         f"<body><style>{STYLE}</style>"
         '<main class="bd-main"><div class="bd-content"><div class="bd-article-container">'
         f'<article class="bd-article"><p class="pdf-title">{escape(title)}</p>'
-        f'<nav class="pdf-contents">{contents}</nav>{"".join(map(str, articles.values()))}'
+        f'<p>{NOTE}</p><nav class="pdf-contents">{contents}</nav>{"".join(map(str, articles.values()))}'
         "</article></div></div></main></body></html>"
     )
 
