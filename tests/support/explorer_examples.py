@@ -108,6 +108,7 @@ def declared_in(chapter):
         np.printoptions(),
     ):
         for cell in code_cells(chapter):
-            exec(cell.source, names)
+            if "solution" not in cell.metadata.get("tags", []):  # it keeps its names to itself
+                exec(cell.source, names)
     plt.close("all")
     return found
