@@ -31,6 +31,8 @@ STYLE = """
 .pdf-page { break-before: page; }
 .pdf-title { font: 650 3rem/1.15 var(--pst-font-family-base); margin: 22mm 0 8mm; }
 .bd-article-container .bd-article .pdf-page h1 { font-size: 2rem; }
+/* A heading that touches the sheet before would say itself twice in its bookmark. */
+.pdf-page :is(h2, h3) { padding-top: 0.3em; }
 .pdf-contents a { display: flex; justify-content: space-between; font-size: 1.2rem;
   line-height: 2; border-bottom: 1px solid var(--book-rule); color: inherit; }
 """
@@ -111,7 +113,8 @@ def join(site: Path, names: list[str]) -> str:
         f"<body><style>{STYLE}</style>"
         '<main class="bd-main"><div class="bd-content"><div class="bd-article-container">'
         f'<article class="bd-article"><p class="pdf-title">{escape(title)}</p>'
-        f'<p>{NOTE}</p><nav class="pdf-contents">{contents}</nav>{"".join(map(str, articles.values()))}'
+        f"<p>{NOTE}</p>"
+        f'<nav class="pdf-contents">{contents}</nav>{"".join(map(str, articles.values()))}'
         "</article></div></div></main></body></html>"
     )
 
