@@ -167,6 +167,14 @@ def test_planted_faults_are_noticed(tabs, site, outline, tmp_path):
     assert "#nowhere" in broken_links(outline, path)
 
 
+def test_a_used_tab_reports_every_file_that_a_new_one_fetches(browser, tabs, site):
+    fetched = []
+    for opener in browser, tabs, tabs:
+        with Visit(opener, path_of(site, "sources")) as visit:
+            fetched.append(visit.files)
+    assert len(fetched[0]) > 5 and fetched[0] <= fetched[1] & fetched[2]
+
+
 @pytest.mark.house  # A fork may drop that chapter.
 def test_search_finds_armijo(tabs, site):
     with Visit(tabs, path_of(site, "sources")) as visit:

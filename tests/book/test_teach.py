@@ -12,7 +12,7 @@ import pytest
 from PIL import Image
 
 import gdlib as gd
-from gdlib.teach import Exercise
+from gdlib.teach import Exercise, _drawing
 
 BOOK = Path(__file__).parents[2] / "book"
 WORDS = {
@@ -188,3 +188,15 @@ def test_check_advises_and_solution_insists(exercise, attempt, said, capsys):
 def test_a_check_that_cannot_work_is_refused(arguments, said):
     with pytest.raises(ValueError, match=said):
         Exercise("1.1", **arguments)
+
+
+def test_a_formula_is_typeset_again_when_matplotlibs_settings_change():
+    def picture(**settings):
+        with plt.rc_context(settings):
+            fig = plt.figure(figsize=(1, 1))
+            fig.text(0.2, 0.4, "$x^2$")
+            _drawing.describe(fig)
+            plt.close(fig)
+            return _drawing.png(fig)
+
+    assert picture() != picture(**{"mathtext.default": "bf"}) != picture() == picture()

@@ -32,7 +32,7 @@ def write_notebook(path, *cells):
 def running(lab):
     """After Run All: the page, a chapter's explorers, and one more that has only a choice."""
     # The prose is dear to render, and test_pages_in_jupyterlab.py reads it.
-    cells = code_cells(lab.root / "book" / "02-smoothness.ipynb")
+    cells = code_cells(lab.root / "book" / "06-subgradients.ipynb")
     count = sum(str(cell.outputs).count("<Explorer ") for cell in cells)
     choice = (
         "from gdlib.explore import *\n"

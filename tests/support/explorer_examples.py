@@ -103,12 +103,12 @@ def declared_in(chapter):
         patch.object(gd.teach, "show", lambda fig, *_, **__: plt.close(fig)),  # the slow part
         patch("gdlib.explore.page.looks_too_large", return_value=False),  # the build knows
         patch.object(gd.teach, "source"),  # only a kernel keeps the text of a cell's functions
+        patch.object(gd.teach, "Exercise"),  # each would try its mistakes and its solution
         chdir(chapter.parent),
         plt.rc_context(),
         np.printoptions(),
     ):
         for cell in code_cells(chapter):
-            if "solution" not in cell.metadata.get("tags", []):  # it keeps its names to itself
-                exec(cell.source, names)
+            exec(cell.source, names)
     plt.close("all")
     return found
